@@ -193,6 +193,27 @@ def test_any_herd_solves_where_sizes_are_free(size):
 
 
 @pytest.mark.parametrize(
+    ("key", "tight", "loose"),
+    [("lagoon.max_storage_d", 30, 300), ("food_waste.supply_m3_d", 0.5, 20), ("digester.min_hrt_d", 35, 15)],
+)
+def test_a_looser_limit_takes_no_size_off_offer(key, tight, loose):
+    large = {"herd.size": 2000, "demand.electricity_kw": 400}
+    large |= {"food_waste.supply_m3_d": 5, "food_waste.tipping_fee_per_t": 20}
+    before, after = (adopt.build(adopt.load(OWN, {**large, key: value})) for value in (tight, loose))
+    for name in ("engine", "digester", "boiler"):
+        assert set(before.component(name).sizes) <= set(after.component(name).sizes), name
+
+
+def test_it_says_when_a_digester_beyond_the_default_sizes_may_pay():
+    cheap = {"finance.catalogue_factor": 0.03, "tariff.export": "price", "tariff.export_price_per_kwh": 0.5}
+    result = solve(OWN, cheap)
+    assert "digester is the largest on offer, and a larger one may pay" in " ".join(result.warnings)
+    larger = solve(OWN, {**cheap, "digester.volume_m3": 1.25 * result.summary["digester_m3"]})
+    assert larger.objective > result.objective
+    assert "largest on offer" not in " ".join(solve(OWN).warnings)
+
+
+@pytest.mark.parametrize(
     ("case", "changes", "message"),
     [
         ("namuli-dairy-500", {"herd.size": 20_000}, "largest digester on offer, 2,100 m³.*digester.volume_m3"),

@@ -78,24 +78,28 @@ class Plant:
         self.present_bills = present_bill.energy_charge(0 * HOURS) + present_bill.standing_charge(0 * HOURS)
 
     def _offer_equipment(self) -> None:
-        """`digesters`, `engines` and `boilers` are prices by size."""
+        """`digesters`, `engines` and `boilers` are prices by size.
+
+        The smallest sizes follow from the herd alone, so that more storage or food waste takes none off offer.
+        """
         case, hrt_d = self.case, self.case.digester.min_hrt_d
         usual = [self.inflow_m3_d, min(self.food_supply_m3_d.max(), self.food_per_manure * self.inflow_m3_d)]
         smallest = min(self.inflow_m3_d / 4, 50) * hrt_d
-        self.digesters = self._prices("digester", case.digester, smallest, sum(usual) * max(4 * hrt_d, 80))
+        self.digesters = self._prices("digester", case.digester, smallest, sum(usual) * max(2 * hrt_d, 120))
         self.loss_kw = {size: case.digester.loss_kw(size, self.air_c, self.ground_c) for size in self.digesters}
 
         most_m3_d = min(self.inflow_m3_d + self.lagoon_range_m3[1] / DAYS.min(), max(self.digesters) / hrt_d)
         self.most_m3_d = [most_m3_d, min(self.food_supply_m3_d.max(), self.food_per_manure * most_m3_d)]
         """Of each feed, in any month."""
-        usual_kw = 0.35 * self.gas_kw(
-            sum(feed.fraction[0] * flow for feed, flow in zip(self.feeds, usual, strict=False))
-        )
-        least_kw = min(usual_kw / 4, self.load_kw.mean() / 2 or usual_kw)
-        most_kw = max(1.3 * usual_kw, self.stands_alone * self.peak_kw.max() / self.net_share)
+        usual_kw = [
+            0.35 * self.gas_kw(feed.fraction[0] * flow) for feed, flow in zip(self.feeds, usual, strict=False)
+        ]
+        least_kw = min(usual_kw[0] / 4, self.load_kw.mean() / 2 or usual_kw[0])
+        most_kw = max(1.3 * sum(usual_kw), self.stands_alone * self.peak_kw.max() / self.net_share)
         self.engines = self._prices("engine", case.engine, max(least_kw, most_kw / 1000), most_kw, or_none=True)
+        least_heat_kw = self.heat_demand_kw(min(self.digesters), [self.inflow_m3_d]).max() / 20
         most_heat_kw = self.heat_demand_kw(max(self.digesters), self.most_m3_d).max()
-        self.boilers = self._prices("boiler", case.boiler, most_heat_kw / 20, most_heat_kw, or_none=True)
+        self.boilers = self._prices("boiler", case.boiler, least_heat_kw, most_heat_kw, or_none=True)
 
     def _prices(
         self, name: str, equipment: Equipment, low: float, high: float, *, or_none: bool = False

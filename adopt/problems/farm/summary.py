@@ -178,9 +178,11 @@ def _warnings(plant: Plant, summary: dict[str, float], formulation: str) -> Iter
         ("digester", plant.digesters, "digester_m3"),
     ):
         equipment = getattr(case, name)
-        if is_lost[name] and summary[size] == max(offered) and len(offered) > 1:
+        is_ours = not (equipment.sizes or equipment.catalogue)
+        if (is_lost[name] or is_ours) and summary[size] == max(offered) and len(offered) > 1:
+            reason = losses[name] if is_lost[name] else "a larger one may pay"
             yield (
-                f"The {name} is the largest on offer, and {losses[name]}. "
+                f"The {name} is the largest on offer, and {reason}. "
                 f"Add a larger size to {name}.{equipment.size_key}."
             )
     bought = [name for name in ("digester", "engine", "boiler") if not getattr(case, name).existing]
