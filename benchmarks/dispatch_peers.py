@@ -4,7 +4,9 @@ It is flexible-500kw at a constant efficiency, since PyPSA has no part-load curv
 """
 
 import json
+import logging
 import sys
+import warnings
 from pathlib import Path
 
 from measure import report, run_python
@@ -77,6 +79,8 @@ def with_oemof(hours: int, gap: float) -> float:
 def with_pypsa(hours: int, gap: float) -> float:
     import pypsa
 
+    logging.disable(logging.WARNING)
+    warnings.simplefilter("ignore", FutureWarning)
     network = pypsa.Network()
     network.set_snapshots(range(hours))
     network.add("Bus", ["gas", "power"])

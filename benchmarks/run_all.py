@@ -1,4 +1,4 @@
-"""Run every benchmark, or those named, and print each figure beside its target. All of them take about an hour."""
+"""Run every benchmark, or those named, and print each figure beside its target."""
 
 import subprocess
 import sys
