@@ -80,7 +80,7 @@ class Plant:
     def _offer_equipment(self) -> None:
         """`digesters`, `engines` and `boilers` are prices by size.
 
-        The smallest sizes follow from the herd alone, so that more storage or food waste takes none off offer.
+        The smallest sizes ignore the lagoon and food waste, so that more of either takes none off offer.
         """
         case, hrt_d = self.case, self.case.digester.min_hrt_d
         usual = [self.inflow_m3_d, min(self.food_supply_m3_d.max(), self.food_per_manure * self.inflow_m3_d)]
