@@ -33,11 +33,15 @@ def run_aside(work: Callable[[], Any], cancel: Callable[[], Any]) -> None:
 
 
 @contextmanager
-def keeping_ctrl_c() -> Iterator[None]:
-    """For CasADi, which stops at Ctrl-C but then reports an ordinary failure."""
+def keeping_ctrl_c(polls: bool = False) -> Iterator[Callable[[], bool]]:
+    """Raise a Ctrl-C at the end, and yield a function that tells whether one has come.
+
+    CasADi stops at it, but then reports an ordinary failure. cyipopt may lose it in a callback, or go on with
+    that callback's unfinished values. So a solver that `polls` is not interrupted, and has to ask.
+    """
     handler, raised = signal.getsignal(signal.SIGINT), list[BaseException]()
     if threading.current_thread() is not threading.main_thread() or not callable(handler):
-        yield
+        yield lambda: False
         return
 
     def remember(*arguments: Any) -> None:
@@ -45,11 +49,12 @@ def keeping_ctrl_c() -> Iterator[None]:
             handler(*arguments)
         except BaseException as error:
             raised.append(error)
-            raise
+            if not polls:
+                raise
 
     signal.signal(signal.SIGINT, remember)
     try:
-        yield
+        yield lambda: bool(raised)
     finally:
         signal.signal(signal.SIGINT, handler)
         if raised:

@@ -3,8 +3,13 @@
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
+import pyomo.environ as pyo
 import pytest
+
+import adopt
+from adopt.solvers.ipopt import backends
 
 SCRIPT = """
 import os, random, signal, sys, threading, time
@@ -58,3 +63,28 @@ def test_ctrl_c_ends_a_solver_and_reaches_the_caller(name):
             assert process.communicate(timeout=30)[0] == "interrupted; threads: 1\n"
         finally:
             process.kill()
+
+
+def test_ipopt_stops_although_a_callback_swallows_ctrl_c(monkeypatch):
+    m, objective, calls = pyo.ConcreteModel(), backends._Callbacks.objective, []
+    m.x = pyo.Var(range(200), initialize=-1.2)
+    m.least = pyo.Objective(
+        expr=sum(100 * (m.x[i + 1] - m.x[i] ** 2) ** 2 + (1 - m.x[i]) ** 2 for i in range(199))
+    )
+
+    def swallowing(self, x):
+        calls.append(self.iterations)
+        if len(calls) == 3:
+            with suppress(KeyboardInterrupt):
+                signal.raise_signal(signal.SIGINT)
+        return objective(self, x)
+
+    pytest.importorskip("cyipopt")
+    monkeypatch.setattr(backends._Callbacks, "objective", swallowing)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            adopt.solve(m, solver="adopt_ipopt", time_limit_s=60)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert calls[-1] <= calls[2] + 1

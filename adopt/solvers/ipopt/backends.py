@@ -1,7 +1,7 @@
 """The two builds of IPOPT, behind one signature. Row 0 of the derivatives is the objective."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from typing import Any
@@ -55,6 +55,7 @@ class Task:
     """Options that are known to be valid."""
     options: Mapping[str, Any]
     """The user's options, which take precedence."""
+    is_interrupted: Callable[[], bool]
 
 
 @dataclass(frozen=True)
@@ -165,7 +166,7 @@ class _Callbacks:
     def __init__(self, task: Task) -> None:
         functions = task.derivatives
         self.iterations = 0
-        self._sense = task.sense
+        self._sense, self._is_interrupted = task.sense, task.is_interrupted
         self._values = _Buffered(functions.values, task.parameters)
         self._jacobian = _Buffered(functions.jacobian, task.parameters)
         self._hessian = _Buffered(functions.hessian, task.parameters)
@@ -198,7 +199,7 @@ class _Callbacks:
 
     def intermediate(self, mode: int, iteration: int, *progress: float) -> bool:
         self.iterations = iteration
-        return True
+        return not self._is_interrupted()
 
 
 def _indices(positions: list[int]) -> Any:

@@ -99,8 +99,11 @@ class Ipopt:
         defaults = {**_DEFAULTS, **self.tuning, **(_WARM_START if warm_start else {})}
         defaults["max_wall_time"] = deadline.remaining_s
         start = self._start(model, translation, sense, warm_start)
-        task = Task(translation.derivatives, parameters, sense, bounds, row_bounds, start, defaults, self.options)
-        with keeping_ctrl_c():
+        with keeping_ctrl_c(self.backend == "cyipopt") as is_interrupted:
+            task = Task(
+                translation.derivatives, parameters, sense, bounds, row_bounds, start, defaults, self.options,
+                is_interrupted,
+            )  # fmt: skip
             self.last_run = run = _BACKENDS[self.backend](task)
 
         values = translation.derivatives.values(run.point.x, parameters).full().ravel()
